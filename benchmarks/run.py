@@ -9,7 +9,8 @@ for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
 
 SECTIONS = {
     "peers": "peers",
-    **dict.fromkeys(["bandwidth", "growth", "reach", "workers", "branching"], "scale"),
+    **dict.fromkeys(["bandwidth", "growth", "reach", "branching"], "scale"),
+    "workers": "workers",
     **dict.fromkeys(["lessons", "widgets"], "classroom"),
 }
 

@@ -1,8 +1,6 @@
-"""How time and memory grow, and what workers, branches and the memory bus give."""
+"""How time and memory grow, and what branches and the memory bus give."""
 
-import time
 import timeit
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from measure import cpu_time, fresh_process, table
@@ -68,26 +66,6 @@ def bandwidth() -> None:
             ]
 
     table(["N", "MB moved", "ns an entry", "GB/s", f"Of the limit, {limit / 1e9:.1f} GB/s"], rows())
-
-
-def workers() -> None:
-    """In turn, and several times, since the speed of a shared machine drifts."""
-
-    def timed(N: int, ntraj: int, count: int) -> tuple[float, np.ndarray]:
-        start, times = time.perf_counter(), np.geomspace(0.1, 100, 60)
-        run = qrd.ensemble(qrd.Chain(N), times, ntraj, seed=1, workers=count, progress=False)
-        return time.perf_counter() - start, run.jump_times
-
-    def rows():
-        for N, ntraj in [(16, 16_000), (22, 500)] * 2:
-            (one, alone), (two, shared) = timed(N, ntraj, 1), timed(N, ntraj, 2)
-            assert np.array_equal(alone, shared)
-            with ThreadPoolExecutor(2) as pool:  # the most that this machine's cores can give
-                halves = list(pool.map(fresh_process, [_ensemble(N, ntraj // 2)] * 2))
-            apart = np.mean([seconds for seconds, _ in halves])
-            yield [N, f"{ntraj:,}", f"{one:.0f}", f"{one / two:.2f}×", f"{one / apart:.2f}×"]
-
-    table(["N", "ntraj", "One worker, s", "Gain of two", "Of two separate programs"], rows())
 
 
 def branching() -> None:
