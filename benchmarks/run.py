@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import subprocess
 import sys
 
 for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
@@ -17,6 +18,11 @@ SECTIONS = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):
         sys.exit(f"No section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
-    for section in sys.argv[1:] or SECTIONS:
-        print(f"\n## {section}\n", flush=True)
-        getattr(importlib.import_module(SECTIONS[section]), section)()
+    first, *others = sections = sys.argv[1:] or SECTIONS
+    if others:  # a process for each, since memory that one has freed could hide a leak in the next
+        for section in sections:
+            if status := subprocess.call([sys.executable, __file__, section]):
+                sys.exit(status)
+    else:
+        print(f"\n## {first}\n", flush=True)
+        getattr(importlib.import_module(SECTIONS[first]), first)()
