@@ -47,7 +47,7 @@ def _monomials(t: np.ndarray, count: int) -> np.ndarray:
 def _evaluate(terms: np.ndarray, t: np.ndarray) -> np.ndarray:
     """ψ(t) = Σ_n (t^n / n!) Aⁿψ, for one t a row, or for many t and a single row."""
     weights = _monomials(t, terms.shape[1]).reshape(len(terms), -1, terms.shape[1])
-    return (weights @ terms.view(float)).view(complex).reshape(len(t), -1)
+    return (weights @ terms.view(float)).view(terms.dtype).reshape(len(t), -1)
 
 
 def _crossing(terms: np.ndarray, threshold: np.ndarray, step: np.ndarray) -> np.ndarray:
@@ -147,7 +147,7 @@ class Propagator:
         self, psi: np.ndarray, threshold: np.ndarray, left: np.ndarray, elapsed: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The vectors Aⁿψ, as [row, n, :], and the step for which their series has converged."""
-        terms = np.empty((len(psi), MAX_TERMS, self.size), complex)
+        terms = np.empty((len(psi), MAX_TERMS, self.size), psi.dtype)
         term = self.A @ psi.T
         terms[:, 0], terms[:, 1] = psi, term.T
         if (norm2(terms[:, 1]) * left**2 < (1e3 * self.tolerance) ** 2).all():  # nothing moves

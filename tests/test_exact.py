@@ -72,6 +72,19 @@ def test_long_times_at_extreme_and_exceptional_rates(model, nu):
 
 
 @pytest.mark.parametrize("model", qrd.MODELS)
+@pytest.mark.parametrize("nu", [0.002, 1])
+def test_coherences_between_short_orbits_stay_right_at_long_times(model, nu):
+    chain, count = qrd.Chain(6, model, nu), dense.bits(6).sum(axis=1)  # periods 1, 2, 3 and 6
+    same = count[:, None] == count
+    rho, kept = dense.random_mixture(6, np.random.default_rng(6)) * same, same.ravel()
+    step = scipy.linalg.expm(400 * dense.liouvillian(chain)[kept][:, kept].toarray())
+    exact = rho.ravel("F")[kept]
+    for state in qrd.evolve(chain, 400 * np.arange(1, 6), rho, states=True).states:
+        exact = step @ exact
+        assert_allclose(state.ravel("F")[kept], exact, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("model", qrd.MODELS)
 @pytest.mark.parametrize("N", [4, 5, 6])
 @pytest.mark.parametrize("nu, late", [(0.001, 1e6), (1, 1e3), (1000, 2e5)])
 def test_the_limit_depends_on_the_start(model, N, nu, late):
