@@ -206,7 +206,7 @@ class Part:
 
 
 class RealPart(Part):
-    """The part (0, 0) is Hermitian, so the real Y = Re X + Im X describes it, at half the cost.
+    """The part (0, 0) is Hermitian, so the real Y = Re X + Im X describes it in half the bytes.
 
     Then X = [(1 + i) Y + (1 − i) Yᵀ] / 2 and dY/dt = (Re 𝕎) Y + (Im 𝕎) Yᵀ. We read only the first
     of the copies in the row of a short orbit, so rounding in the others does no harm.
